@@ -40,7 +40,8 @@ pub fn tune(request: &Request) -> Result<Tuning, Refusal> {
     let chooses_for_vectors = request.batch && !options.deterministic && request.policy == Policy::Fastest;
     let single = if options.unchecked && !options.deterministic { Form::Unchecked } else { Form::Scalar };
     let forms = &[single, Form::Avx2, Form::Avx512][..if chooses_for_vectors { 3 } else { 1 }];
-    let study = Study::new(&shape, &baseline, goal, options, forms)?;
+    let pinned_names = request.pin.map_or(&[][..], |pin| &pin.implementations);
+    let study = Study::new(&shape, &baseline, goal, options, forms, pinned_names)?;
     if request.policy == Policy::AsWritten {
         return Ok(same_in_every_form(study.baseline_point(single), request));
     }
@@ -76,7 +77,7 @@ pub fn curve(
     let shape = shape_of(program)?;
     let baseline = Baseline::new(&shape, options)?;
     let forms = [form];
-    let study = Study::new(&shape, &baseline, Goal::ABSOLUTE, options, &forms)?;
+    let study = Study::new(&shape, &baseline, Goal::ABSOLUTE, options, &forms, &[])?;
     let mut curve =
         Curve { baseline: study.baseline_point(form), points: Vec::new(), modelled: 0, domain_violations: 0 };
     // A constant in place of a function that varies is no point of interest.

@@ -37,6 +37,8 @@ cases! {
     hyperbolic(x = -3.0..=3.0) x.sinh() - x.cosh() + x.tanh();
     inverse_hyperbolic(x = -0.75..=0.75) x.asinh() + x.atanh() + (x + 2.0).acosh();
     two_arguments(x = 0.5..=4.0, y = -2.0..=2.0) x.powf(y) + y.atan2(x) + x.hypot(y);
+    negative_bases(x = -1.0..=1.0, y = 1.0..=6.0) x.powf(y.round()) + x.powf(101.0) + x.powf(100.0);
+    quarter_powers(x = 0.0..=4.0) x.powf(0.25) + x.powf(1.75);
     roots(x = 0.0..=8.0) x.sqrt() + x.cbrt();
     whole_powers(x = 0.5..=2.0) x.powi(0) + x.powi(1) + x.powi(7) + x.powi(-3) + x.recip();
     limits(x = -2.0..=2.0, y = -1.0..=1.0) x.sin().clamp(-0.5, 0.5) + x.min(y).abs() + x.max(y).mul_add(y, x);
@@ -50,6 +52,8 @@ cases! {
     f32, 1e-3;
     single_circular(x = -1.25..=1.25) x.sin() - x.cos() + x.tan() + x.atan();
     single_exponentials(x = 0.25..=3.0) x.exp() + x.ln() + x.tanh() + x.powf(1.5) / 3.0;
+    single_negative_bases(x = -1.0..=1.0, y = 1.0..=6.0) x.powf(y.round()) + x.powf(101.0);
+    single_inverse_hyperbolic(x = -0.75..=0.75) x.asinh() + x.atanh() + (x + 2.0).acosh();
     single_angles(x = -180.0..=180.0) x.to_radians().cos().to_degrees();
 }
 

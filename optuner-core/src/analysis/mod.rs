@@ -20,7 +20,7 @@ mod ties;
 
 pub use bound::{Goal, Proof, Prover};
 pub use guarantee::{Guarantee, Piece, sign_limits};
-pub use pass::{Pass, Setting};
+pub use pass::{Mixed, Pass, Setting};
 pub use search::{Limits, Objective, Region, is_point};
 pub use shape::Shape;
 pub use survey::{Findings, LinearModel, Sensitivity, Survey};

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use optuner_impls::ErrorBound;
 
 use super::ends::with_signs;
-use super::wrapper::assembled;
+use super::wrapper::{assembled, composite_name};
 use super::{Call, Candidate, Supplier, cheapest_for_each_error, fitted};
-use crate::analysis::{Guarantee, Pass, Piece, Sensitivity, Setting, Shape};
-use crate::interval::{Interval, Upper};
+use crate::analysis::{Guarantee, Mixed, Pass, Piece, Sensitivity, Setting, Shape};
+use crate::interval::Interval;
 use crate::ir::{Builder, Function, Input, NodeId, Program};
 use crate::lower;
 
@@ -71,25 +71,24 @@ impl<'a> Recipe<'a> {
         let setting =
             Setting { guarantees: parts.iter().map(|part| &part.guarantee).collect(), relaxed: true };
         let (mut pass, result) = (Pass::new(shape, setting, true), self.result());
-        let (mut absolute, mut share, mut rest, mut limits) = (Upper::ZERO, Upper::ZERO, Upper::ZERO, None);
+        let (mut errors, mut limits) = ([Mixed::ZERO; 3], None);
         for region in self.boxes() {
             pass.evaluate(&region);
             let node = *pass.node(result);
             if node.flaw.is_some() || !node.range.is_finite() {
                 return None;
             }
-            absolute = absolute.max(node.error);
-            (share, rest) = (share.max(node.mixed.relative), rest.max(node.mixed.absolute));
+            let forms = [node.mixed, Mixed::absolute(node.error), as_share(node.mixed, node.range)];
+            errors = std::array::from_fn(|form| errors[form].worst(forms[form]));
             limits = Some(node.range.hull(limits.unwrap_or(node.range)));
         }
         let range = |at: usize| match (self.call.constants[at], self.program.inputs.get(at)) {
             (None, Some(input)) => input.range,
             _ => Interval::ENTIRE,
         };
-        let errors = vec![
-            ErrorBound { epsilon: share.0, delta: rest.0 },
-            ErrorBound { epsilon: 0.0, delta: absolute.0 },
-        ];
+        let forms = if errors[2].absolute.0 < errors[0].absolute.0 { 3 } else { 2 };
+        let bound = |error: &Mixed| ErrorBound { epsilon: error.relative.0, delta: error.absolute.0 };
+        let errors = errors[..forms].iter().map(bound).collect();
         let piece = Piece { domain: [range(0), range(1)], max_result: f64::INFINITY, errors };
         let keeps_signs = self.inherits_signs && parts.iter().all(|part| part.guarantee.keeps_signs);
         let guarantee = Guarantee { limits: limits?, ..Guarantee::new(vec![piece], keeps_signs) };
@@ -134,7 +133,7 @@ impl Supplier<'_> {
         let shape = Shape::new(&recipe.program);
         let Some(calls) = recipe.inner_calls(&shape) else { return Vec::new() };
         let menus: Vec<Vec<Candidate>> = calls.iter().map(|(call, _)| supply(&call.widened())).collect();
-        let mut choices: BTreeSet<Vec<usize>> = BTreeSet::new();
+        let mut choices: BTreeSet<Vec<usize>> = self.pinned_choices(recipe.label, &menus);
         for &form in self.forms {
             match (&calls[..], &menus[..]) {
                 ([(call, _)], [menu]) => {
@@ -164,6 +163,29 @@ impl Supplier<'_> {
             |choice: Vec<usize>| menus.iter().zip(choice).map(|(menu, at)| &menu[at]).collect::<Vec<_>>();
         choices.into_iter().filter_map(|choice| recipe.with_parts(&shape, &parts(choice), image)).collect()
     }
+
+    /// The choices of parts whose composition under this label is, or is a part of, a pinned candidate.
+    fn pinned_choices(&self, label: &str, menus: &[Vec<Candidate>]) -> BTreeSet<Vec<usize>> {
+        let is_pinned = |name: &str| self.pinned.iter().any(|pinned| pinned.contains(name));
+        let mut choices = BTreeSet::from([Vec::new()]);
+        for menu in menus {
+            let named = || (0..menu.len()).filter(|&at| is_pinned(&menu[at].name));
+            let longer =
+                |choice: &Vec<usize>| named().map(|at| [choice, &[at][..]].concat()).collect::<Vec<_>>();
+            choices = choices.iter().flat_map(longer).collect();
+        }
+        choices.retain(|choice| {
+            is_pinned(&composite_name(label, menus.iter().zip(choice).map(|(menu, &at)| &menu[at])))
+        });
+        choices
+    }
+}
+
+/// The whole error as a share, if the real value, which is in `range`, is large enough for that to be small.
+/// Otherwise one box's absolute error would spoil the relative bound of a box with smaller results.
+fn as_share(error: Mixed, range: Interval) -> Mixed {
+    let share = error.relative + error.absolute / range.mignitude();
+    if share.0 < 0.25 { Mixed::relative(share) } else { error }
 }
 
 /// Pairs from two fronts, each cheapest first, in which neither part has a cheaper one that would do as well.

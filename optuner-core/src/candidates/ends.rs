@@ -1,8 +1,9 @@
 //! Wrappers for the ends of a range: past a kernel's domain, and at the limits of a function's results.
 
-use optuner_impls::routine::{Binary, Comparison, Op};
 use optuner_impls::{ErrorBound, Implementation};
 
+use super::cold::{guarded, is_seldom_left, second_to, usual_arguments};
+use super::symmetry::{Parity, mirrored};
 use super::wrapper::Wrapper;
 use super::{Call, Candidate, Supplier, fitted};
 use crate::analysis::{Guarantee, Piece, sign_limits};
@@ -12,11 +13,13 @@ use crate::ir::Function;
 impl Supplier<'_> {
     /// Makes kernels whose domains are too short cover the call.
     pub(super) fn extended(&self, call: &Call, short: &[&Implementation]) -> Vec<Candidate> {
+        if call.function == Function::Cbrt {
+            return self.cube_roots(call, short);
+        }
         let fallback = self.fallback(call);
         let wrap: Option<fn(&Candidate, &Call) -> Option<Candidate>> = match call.function {
             Function::Exp | Function::Exp2 => Some(saturated),
             Function::Tanh | Function::Atan | Function::ExpM1 => Some(clamped),
-            Function::Cbrt => Some(odd),
             _ => None,
         };
         let (mut all, image, usual) = (Vec::new(), call.image(), usual_arguments(call.function));
@@ -28,54 +31,51 @@ impl Supplier<'_> {
                 fallback.is_some() && call.arguments[0].intersection(usual).is_some_and(reaches);
             if wrap.is_some() || is_guardable {
                 let kernel = self.kernel(row);
-                all.extend(wrap.and_then(|wrap| wrap(&kernel, call)));
+                let wrapped = wrap.and_then(|wrap| wrap(&kernel, call));
                 let library =
                     fallback.as_ref().filter(|_| is_guardable && is_seldom_left(call, widest(&kernel)));
-                all.extend(library.and_then(|library| guarded(&kernel, library, call)));
+                let cold = library.and_then(|library| guarded(&kernel, library, call));
+                let cold = cold.map(|cold| second_to(cold, wrapped.as_ref()));
+                all.extend([wrapped, cold].into_iter().flatten());
             }
         }
         all.into_iter().filter_map(|candidate| fitted(candidate, call, image)).collect()
     }
 
-    /// The library for a cold path. It is needed only for ranges past the usual arguments.
-    pub(super) fn fallback(&self, call: &Call) -> Option<Candidate> {
-        let is_needed =
-            call.function == Function::Powf || !usual_arguments(call.function).encloses(call.arguments[0]);
-        if is_needed { self.libraries(call).into_iter().next() } else { None }
+    /// Of either sign, or of zero, from kernels for positive numbers. What is too small for them is flushed, or
+    /// for relative accuracy takes a cold path.
+    fn cube_roots(&self, call: &Call, short: &[&Implementation]) -> Vec<Candidate> {
+        let (sizes, mut all) = (call.on_magnitudes(), Vec::new());
+        let library = self.wants_relative.then(|| self.libraries(call).into_iter().next()).flatten();
+        for kernel in short.iter().map(|row| self.kernel(row)) {
+            let least = reach(&kernel, call).lo;
+            if least <= sizes.padded[0].lo {
+                all.push(kernel);
+            } else if least <= 1e-30 {
+                all.push(flushed(&kernel, call, Interval::point(least).apply(call.function).hi));
+                all.extend(library.as_ref().and_then(|library| guarded(&kernel, library, &sizes)));
+            }
+        }
+        let image = call.image();
+        all.into_iter().filter_map(|inner| fitted(mirrored(inner, call, Parity::Odd), call, image)).collect()
     }
 }
 
-/// Where the arguments of a call with an unknown range are expected to be.
-fn usual_arguments(function: Function) -> Interval {
-    match function {
-        Function::Ln | Function::Log2 | Function::Log10 => Interval::new(1e-30, 1e30),
-        Function::Ln1p => Interval::new(-0.999, 1e30),
-        Function::Sin | Function::Cos | Function::Tan => Interval::symmetric(256.0),
-        _ => Interval::symmetric(80.0),
-    }
-}
-
-/// A cold path pays only if it is cold: the range says nothing about usual values, or is nearly all covered.
-fn is_seldom_left(call: &Call, piece: &Piece) -> bool {
-    let range = call.arguments[0];
-    range.magnitude() >= 1e12 || range.clamped(piece.domain[0]).width() >= 0.99 * range.width()
-}
-
-fn widest(candidate: &Candidate) -> &Piece {
+pub(super) fn widest(candidate: &Candidate) -> &Piece {
     let pieces = candidate.guarantee.pieces.iter();
     let size = |piece: &Piece| (piece.domain[0].width().to_bits(), piece.max_result.to_bits());
     pieces.max_by_key(|piece| size(piece)).expect("a kernel has a spec")
 }
 
 /// The floats of the widest piece's first domain.
-fn reach(candidate: &Candidate, call: &Call) -> Interval {
+pub(super) fn reach(candidate: &Candidate, call: &Call) -> Interval {
     let domain = widest(candidate).domain[0];
     Interval::new(call.precision.round_up(domain.lo), call.precision.round_down(domain.hi))
 }
 
 /// The guarantee of a wrapper that leaves arguments in `kept` alone. The widest piece grows to `domain`, with each
 /// of its errors changed by `widen`.
-fn stretched(
+pub(super) fn stretched(
     inner: &Candidate,
     kept: Interval,
     domain: Interval,
@@ -150,62 +150,6 @@ fn clamped(kernel: &Candidate, call: &Call) -> Option<Candidate> {
     let result = wrapper.call(kernel, &[argument]);
     let widen = |bound: ErrorBound| ErrorBound { epsilon: add_up(bound.epsilon, share), ..bound };
     Some(wrapper.finish("clamped", kernel, result, stretched(kernel, reach, reach.hull(range), widen)))
-}
-
-/// A cube root of either sign, or of zero, from a kernel for positive numbers.
-fn odd(kernel: &Candidate, call: &Call) -> Option<Candidate> {
-    let (range, reach) = (call.padded[0], reach(kernel, call));
-    let flushes = range.mignitude() < reach.lo;
-    if reach.lo < 0.0 || (flushes && reach.lo > 1e-30) {
-        return None;
-    }
-    let dropped = Interval::point(reach.lo).apply(call.function).hi;
-    let inner = if flushes { flushed(kernel, call, dropped) } else { kernel.clone() };
-    if range.lo >= 0.0 {
-        return Some(inner);
-    }
-    let mut wrapper = Wrapper::new(call);
-    let x = wrapper.arguments[0];
-    let size = wrapper.abs(x);
-    let root = wrapper.call(&inner, &[size]);
-    let result = wrapper.binary(Binary::CopySign, root, x);
-    let mirrored = |piece: &Piece| {
-        let (positive, errors) = (piece.domain[0], piece.errors.clone());
-        let negative = if positive.lo == 0.0 { Interval::symmetric(positive.hi) } else { -positive };
-        [piece.clone(), Piece::on(negative, errors)]
-    };
-    let guarantee = Guarantee::new(inner.guarantee.pieces.iter().flat_map(mirrored).collect(), true);
-    Some(wrapper.finish("signed", &inner, result, guarantee))
-}
-
-/// `inner` where its first argument is in its domain, and `library` on a cold path elsewhere.
-pub(super) fn guarded(inner: &Candidate, library: &Candidate, call: &Call) -> Option<Candidate> {
-    let Op::Call { callee, .. } = &library.routine.steps.last()?.op else { return None };
-    let (reach, cold) = (reach(inner, call), widest(library));
-    let slow = *cold.errors.first()?;
-    let mut wrapper = Wrapper::new(call);
-    let (x, fast) = (wrapper.arguments[0], wrapper.forward(inner));
-    let [low, high] = [reach.lo, reach.hi].map(|end| wrapper.constant(end));
-    let inside = if reach.lo == -reach.hi {
-        let size = wrapper.abs(x);
-        wrapper.step(Op::Compare(Comparison::LessEqual, size, high))
-    } else {
-        let ends = [(low, x), (x, high)].map(|(a, b)| wrapper.step(Op::Compare(Comparison::LessEqual, a, b)));
-        wrapper.step(Op::And(ends[0], ends[1]))
-    };
-    let arguments = wrapper.arguments.clone();
-    let result = wrapper.step(Op::Fallback { inside, fast, callee: callee.clone(), arguments });
-    let widen = |fast: ErrorBound| ErrorBound {
-        epsilon: fast.epsilon.max(slow.epsilon),
-        delta: fast.delta.max(slow.delta),
-    };
-    let mut guarantee = stretched(inner, reach, cold.domain[0], widen);
-    let whole = guarantee.pieces.last_mut()?;
-    whole.domain[1] = whole.domain[1].intersection(cold.domain[1])?;
-    // A power's sign is known from its limits, which the cold path does not share.
-    guarantee.keeps_signs |= call.function == Function::Powf && guarantee.limits.lo >= 0.0;
-    guarantee.limits = Interval::ENTIRE;
-    Some(Candidate { basis: library.basis.clone(), ..wrapper.finish("guarded", inner, result, guarantee) })
 }
 
 /// `inner`, kept to the results that the function has on the call's range, so that `sqrt(1 - cos(x))` and its

@@ -1,11 +1,17 @@
 //! The ways to compute one site: rows of the database, and routines composed from them.
 
+mod cold;
 mod compose;
 mod ends;
+mod hyperbolic;
+mod polar;
+mod powers;
 mod price;
 mod recipes;
 mod rows;
-mod two_arguments;
+mod symmetry;
+#[cfg(test)]
+mod tests;
 mod wrapper;
 
 use optuner_impls::routine::Routine;
@@ -124,6 +130,8 @@ pub struct Supplier<'a> {
     pub forms: &'a [Form],
     /// Whether parts that are bargains only for relative accuracy are wanted too.
     pub wants_relative: bool,
+    /// Names of candidates to make even if they are no bargain, so that a pin outlives a change of costs.
+    pub pinned: &'a [String],
 }
 
 impl Supplier<'_> {
@@ -142,6 +150,7 @@ impl Supplier<'_> {
             Function::Powf => self.powers(call),
             Function::Atan2 => self.angles(call),
             Function::Hypot => self.hypotenuses(call),
+            Function::Asinh | Function::Acosh | Function::Atanh => self.inverse_hyperbolics(call),
             _ => [self.unshifted(call), self.shifted(call)].concat(),
         }
     }

@@ -91,9 +91,8 @@ pub(super) fn assembled(
         }
     }
     let [scalar, latency, avx2, avx512] = total;
-    let names: Vec<&str> = parts.iter().map(|part| part.name.as_str()).collect();
     Candidate {
-        name: if parts.is_empty() { label.to_owned() } else { format!("{label}({})", names.join(", ")) },
+        name: composite_name(label, parts.iter().copied()),
         basis: parts
             .iter()
             .map(|part| &part.basis)
@@ -105,6 +104,12 @@ pub(super) fn assembled(
         guarantee,
         errors: Vec::new(),
     }
+}
+
+/// Users' pins hold these names, so their form and labels are fixed.
+pub(super) fn composite_name<'a>(label: &str, parts: impl Iterator<Item = &'a Candidate>) -> String {
+    let names: Vec<&str> = parts.map(|part| part.name.as_str()).collect();
+    if names.is_empty() { label.to_owned() } else { format!("{label}({})", names.join(", ")) }
 }
 
 /// The cost of everything but calls. Masks are computed beside the values that they choose between.

@@ -61,13 +61,14 @@ impl<'a> Study<'a> {
         goal: Goal,
         options: &'a Options,
         forms: &'a [Form],
+        pinned: &'a [String],
     ) -> Result<Self, Refusal> {
         let mut survey = Survey::new(shape, baseline.setting(), goal);
         let findings = survey.linear_model(0.01, shape.scaled(MODEL_STEPS));
         let arguments = survey.arguments(&baseline.proof, shape.scaled(RANGE_STEPS));
         let gains = survey.gains(&findings.witnesses);
-        let supplier =
-            Supplier { options, forms, wants_relative: goal.is_relative() || shape.wants_relative };
+        let wants_relative = goal.is_relative() || shape.wants_relative;
+        let supplier = Supplier { options, forms, wants_relative, pinned };
         let fragile = feeds_a_domain_edge(shape);
         let menus = shape.sites.iter().zip(arguments).enumerate().map(|(index, (&site, arguments))| {
             // A site that is never used may be given any range.
@@ -93,7 +94,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn for_absolute_error(&self) -> Result<Self, Refusal> {
-        Self::new(self.shape, self.baseline, Goal::ABSOLUTE, self.supplier.options, self.supplier.forms)
+        Self::new(self.shape, self.baseline, Goal::ABSOLUTE, self.supplier.options, self.supplier.forms, &[])
     }
 
     pub fn candidate(&self, site: usize, pick: usize) -> &Candidate {

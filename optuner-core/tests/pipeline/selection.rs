@@ -134,6 +134,36 @@ fn a_stale_pin_is_refused() {
 }
 
 #[test]
+fn a_pinned_composition_outlives_a_change_of_costs() {
+    let core = "(x) :pre (<= 0.1 x 8) (pow x 1.7)";
+    let (program, mut options) = (program(core), Options::default());
+    for tolerance in [1e-2, 1e-9] {
+        let pin = tune(core, absolute(tolerance)).unwrap().scalar.pin();
+        let parts = pin.implementations[0].split(['(', ')', ',', ' ']).filter(|part| part.contains("_f"));
+        let slow = Cost { scalar: 90_000, latency: 90_000, avx2: 90_000, avx512: 90_000 };
+        options.costs.extend(parts.map(|part| (part.to_owned(), slow)));
+        let request = request(&program, absolute(tolerance), &options);
+        assert_ne!(pipeline::tune(&request).unwrap().scalar.pin(), pin);
+        assert_eq!(pipeline::tune(&Request { pin: Some(&pin), ..request }).unwrap().scalar.pin(), pin);
+    }
+}
+
+#[test]
+fn zeros_and_far_tails_take_no_cold_path_unless_the_tolerance_needs_it() {
+    for core in
+        ["(x) :pre (<= x 0) (exp x)", "(x) :pre (<= 0 x 1) (pow x 0.4)", "(x) :pre (<= 0 x 1) (cbrt x)"]
+    {
+        let (program, options) = (program(core), Options::default());
+        let tuning =
+            pipeline::tune(&Request { batch: true, ..request(&program, absolute(1e-9), &options) }).unwrap();
+        let vector = tuning.vector.unwrap();
+        for point in [tuning.scalar, vector.avx2, vector.avx512] {
+            assert!(!point.choices[0].implementation.contains("guarded"), "{core}: {:?}", point.pin());
+        }
+    }
+}
+
+#[test]
 fn awkward_functions_still_get_kernels() {
     let cases = [
         ("(x) (/ 1 (+ 1 (exp (- x))))", absolute(1e-9)),
@@ -144,6 +174,11 @@ fn awkward_functions_still_get_kernels() {
         ("(x) :pre (<= -3 x 3) (sqrt (- 1 (cos x)))", absolute(1e-3)),
         ("(x n) :pre (and (<= -1 x 1) (<= 1 n 128)) (pow (fmax x 0) n)", absolute(1e-4)),
         ("(x) :pre (<= 1e-300 x 1e300) (log x)", relative(1e-9)),
+        ("(x) :pre (<= 0 x 8) (pow x 0.3)", Accuracy::Tolerance { absolute: 1e-30, relative: 1e-9 }),
+        ("(x) :pre (<= -1 x 1) (pow x 101)", absolute(1e-6)),
+        ("(x) :precision binary32 (cbrt x)", relative(1e-4)),
+        ("(x) (asinh x)", absolute(1e-9)),
+        ("(x) :pre (<= -0.99 x 0.99) (+ (atanh x) (acosh (+ x 2)))", absolute(1e-9)),
         (
             "(l t) :pre (and (<= 1e-7 l 1e-4) (<= 300 t 1e4)) (/ 1 (* (pow l 5) (- (exp (/ 0.0144 (* l t))) 1)))",
             relative(1e-6),

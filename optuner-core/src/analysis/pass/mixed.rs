@@ -67,7 +67,8 @@ impl Mixed {
         if is_useful { self } else { Self::from_error(error, range) }
     }
 
-    fn worst(self, other: Self) -> Self {
+    /// Holds wherever either does.
+    pub fn worst(self, other: Self) -> Self {
         Self { relative: self.relative.max(other.relative), absolute: self.absolute.max(other.absolute) }
     }
 
@@ -157,8 +158,9 @@ fn called(function: Function, a: &Enclosure, b: &Enclosure, step: &Step) -> Mixe
         _ if is_like_identity_near_zero(function) && a.error.0 > 0.0 => {
             let (steepest, flattest) = (step.slopes[0].magnitude(), step.slopes[0].mignitude().min(1.0));
             let near_root = a.mixed.relative * steepest / flattest;
-            // A concave one passes on at most the share that it is given.
-            let is_concave = matches!(function, Atan | Tanh | Asinh) && a.mixed.keeps_sign();
+            // The argument moves by its share first, and a concave function passes on at most that share.
+            let is_concave =
+                matches!(function, Atan | Tanh | Asinh) || (function == Ln1p && a.range.lo >= 0.0);
             let relative = if is_concave { near_root.min(a.mixed.relative) } else { near_root };
             Mixed { relative, absolute: a.mixed.absolute * steepest }
         }

@@ -179,13 +179,20 @@ impl Generator {
     fn call_on(&mut self, function: Function, first: Expr, precision: Precision, depth: u32) -> Expr {
         let [low, _] = self.span(&first);
         let operands = match function {
-            Function::Powf if low < 0.0 => vec![first, literal(self.pick(&[2.0, 3.0, 4.0, 7.0]), precision)],
+            Function::Powf if low < 0.0 && self.one_in(3) => {
+                let exponent = self.expression(precision, depth);
+                vec![first, method(Method::Round, precision, [self.fitted(exponent, [1.6, 7.4], precision)])]
+            }
+            Function::Powf if low < 0.0 => {
+                vec![first, literal(self.pick(&[2.0, 3.0, 4.0, 7.0, 65.0, 66.0]), precision)]
+            }
             Function::Powf if self.one_in(5) => {
                 let base = literal(self.pick(&[10.0, 2.0, 0.5, 1.07, 0.9]), precision);
                 vec![base, self.fitted(first, [-20.0, 20.0], precision)]
             }
             Function::Powf if self.one_in(2) => {
-                let exponent = self.pick(&[2.2, 0.5, 1.5, 0.4545, 2.0, 5.0, 0.1, 32.0, -0.5, -1.3, -2.0]);
+                let exponent =
+                    self.pick(&[2.2, 0.5, 1.5, 0.4545, 2.0, 5.0, 0.1, 0.75, 32.0, -0.5, -1.3, -2.0]);
                 vec![first, literal(if low > 0.0 { exponent } else { exponent.abs() }, precision)]
             }
             Function::Powf => {
