@@ -144,15 +144,20 @@ impl Supplier<'_> {
                     }
                 }
                 ([(_, first), (outer, second)], [firsts, seconds]) => {
-                    // A flushed exponential has no share of error near zero, but may be all that there is.
-                    let near_one =
-                        Sensitivity { absolute: 1.0 / outer.image().magnitude().min(1.0), ..*second };
-                    for second in [near_one, *second].into_iter().take(1 + usize::from(self.wants_relative)) {
+                    // For absolute accuracy, what counts is where the power is large. A logarithm is modest there, and
+                    // a flushed exponential, which has no share of error near zero, may be all that there is.
+                    let near_one = [
+                        Sensitivity { relative: first.relative.min(16.0 * first.absolute), ..*first },
+                        Sensitivity { absolute: 1.0 / outer.image().magnitude().min(1.0), ..*second },
+                    ];
+                    for &[first, second] in
+                        &[near_one, [*first, *second]][..1 + usize::from(self.wants_relative)]
+                    {
                         let front = |menu: &[Candidate], sensitivity| {
                             let front = cheapest_for_each_error(menu, form, sensitivity).into_iter();
                             front.map(|at| (at, menu[at].modelled_error(sensitivity))).collect::<Vec<_>>()
                         };
-                        choices.extend(balanced(&front(firsts, *first), &front(seconds, second)));
+                        choices.extend(balanced(&front(firsts, first), &front(seconds, second)));
                     }
                 }
                 _ => drop(choices.insert(Vec::new())),

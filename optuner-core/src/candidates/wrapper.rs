@@ -1,6 +1,6 @@
 //! Writes the few steps that go around other candidates, and adds up what the whole costs.
 
-use optuner_impls::routine::{Binary, Comparison, Op, Routine, Unary, Value};
+use optuner_impls::routine::{Binary, Comparison, Op, Routine, Step, Unary, Value};
 use optuner_impls::{Basis, Cost, step_cost};
 
 use super::{Call, Candidate};
@@ -117,7 +117,13 @@ fn glue(routine: &Routine) -> [u32; 4] {
     let mut total = [0; 4];
     for step in routine.steps.as_slice() {
         if !matches!(step.op, Op::Call { .. } | Op::Input(_) | Op::Constant(_)) {
-            let cost = step_cost(step);
+            let cost = match step.op {
+                // Choosing a zero is one bitwise operation, where other selects take three.
+                Op::Select(mask, set, _) if routine.steps[set.index()].op == Op::Constant(0.0) => {
+                    step_cost(&Step { op: Op::And(mask, mask), precision: step.precision })
+                }
+                _ => step_cost(step),
+            };
             let latency = if step.op.is_mask() { 0 } else { cost.latency };
             total =
                 [total[0] + cost.scalar, total[1] + latency, total[2] + cost.avx2, total[3] + cost.avx512];

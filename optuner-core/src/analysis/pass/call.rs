@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::{Enclosure, FLAT, Flaw, Mixed, Pass, Site, Step};
-use crate::interval::{Interval, Upper};
+use crate::interval::{Interval, Upper, add_up};
 use crate::ir::Function;
 use crate::tuning::FaultKind;
 
@@ -50,6 +50,9 @@ impl Pass<'_> {
             Function::Asin | Function::Acos => (error * 2.0).sqrt() * (Upper(1.0) + error),
             Function::Sin | Function::Cos => self.error_modulo_turns(site.facts.operands[0]),
             Function::Acosh => (error * 2.0).sqrt(),
+            Function::Exp | Function::Exp2 if x.lo < 0.0 => {
+                exponential_modulus(site.operands[0].mixed, x.hi, step.slopes[0].magnitude())
+            }
             Function::Cbrt if x.mignitude() <= error.0 => cbrt_modulus(error),
             _ => Upper::INFINITY,
         };
@@ -118,6 +121,18 @@ fn smooth(site: &Site, function: Function, [x, y]: [Interval; 2]) -> Step {
     }
     let [first, second] = x.gradient(function, y, image);
     Step::exact(image, [first, second, Interval::ZERO])
+}
+
+/// The most that `exp(k t)` moves, for `0 < k <= 1` and `t <= highest`, when the error of `t` is mostly a share `r`.
+///
+/// That error is largest where the slope is least. Below zero, it moves the result by at most
+/// `r |k t| exp(-|k t| (1 - r)) exp(absolute)`, and `s exp(-s)` is at most `1 / e`.
+fn exponential_modulus(error: Mixed, highest: f64, steepest: f64) -> Upper {
+    if error.absolute.0 > 0.01 || error.relative.0 >= 1.0 {
+        return Upper::INFINITY;
+    }
+    let (below, above) = (Upper(0.372) / -add_up(error.relative.0, -1.0), Upper(highest.max(0.0)) * steepest);
+    error.relative * below.max(above) + error.absolute * steepest
 }
 
 /// The most that a cube root moves when its argument moves by `error`: 2^(2/3) * cbrt(error), across zero.
