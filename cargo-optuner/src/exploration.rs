@@ -56,7 +56,7 @@ impl Model {
             Form::Avx2 => cost.avx2,
             Form::Avx512 => cost.avx512,
         });
-        let least = if form == Form::Scalar { SCALAR_LOOP } else { VECTOR_LOOP };
+        let least = if form.is_batch() { VECTOR_LOOP } else { SCALAR_LOOP };
         Self { written: baseline.cost, arithmetic: least + picoseconds.map(f64::from).sum::<f64>() / 1e3 }
     }
 
@@ -69,6 +69,7 @@ impl Model {
 impl<'a> Exploration<'a> {
     /// `on_entry` gets each point as soon as it is verified.
     pub fn new(job: &'a Job, form: Form, on_entry: &mut dyn FnMut(&Entry)) -> Result<Self, Diagnostic> {
+        let form = if form.is_batch() { form } else { job.options.single_form() };
         let mut on_point =
             |baseline: &Point, point: &Point| on_entry(&Model::new(job, baseline, form).entry(point.clone()));
         let curve = pipeline::curve(&job.subject.program, &job.options, form, &mut on_point)
@@ -127,7 +128,7 @@ impl<'a> Exploration<'a> {
 
 /// The point that the macro takes for one form.
 pub fn tuned(job: &Job, accuracy: Accuracy, form: Form, pin: Option<&Pin>) -> Result<Point, Refusal> {
-    let (program, options, batch) = (&job.subject.program, &job.options, form != Form::Scalar);
+    let (program, options, batch) = (&job.subject.program, &job.options, form.is_batch());
     let tuning =
         pipeline::tune(&Request { program, accuracy, policy: Policy::Fastest, batch, options, pin })?;
     Ok(match (form, tuning.vector) {

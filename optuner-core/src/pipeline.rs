@@ -38,7 +38,7 @@ pub fn tune(request: &Request) -> Result<Tuning, Refusal> {
     };
     let (goal, target) = goal_and_target(request.accuracy, baseline.bound);
     let chooses_for_vectors = request.batch && !options.deterministic && request.policy == Policy::Fastest;
-    let single = if options.unchecked && !options.deterministic { Form::Unchecked } else { Form::Scalar };
+    let single = options.single_form();
     let forms = &[single, Form::Avx2, Form::Avx512][..if chooses_for_vectors { 3 } else { 1 }];
     let pinned_names = request.pin.map_or(&[][..], |pin| &pin.implementations);
     let study = Study::new(&shape, &baseline, goal, options, forms, pinned_names)?;

@@ -67,6 +67,12 @@ impl Cursor {
     }
 }
 
+/// Whether a whole block is `Twice<Twice<L>>`, and not `Twice<L>`. The aim is four registers at a time, which keeps
+/// the arithmetic units busy along a polynomial's chain.
+pub const fn doubles_twice<L: Lanes>(only_f32: bool) -> bool {
+    only_f32 && 4 * L::F32::LANES <= MAX_LANES
+}
+
 struct WholeBlocks<'a, R>(&'a mut R, Range<usize>);
 
 impl<R: Rows> WholeBlocks<'_, R> {
@@ -82,10 +88,9 @@ impl<R: Rows> Task for WholeBlocks<'_, R> {
     /// The first row that was not computed.
     type Output = usize;
 
-    /// Four registers at a time, which keeps the arithmetic units busy along a polynomial's chain.
     #[cfg_attr(not(unoptimised), inline(always))]
     fn run<L: Lanes>(&mut self) -> usize {
-        if const { R::ONLY_F32 && 4 * L::F32::LANES <= MAX_LANES } {
+        if const { doubles_twice::<L>(R::ONLY_F32) } {
             self.run_on::<Twice<Twice<L>>>()
         } else {
             self.run_on::<Twice<L>>()

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::time::Instant;
 
-use runtime::lanes::{Element, Float, Lanes, MAX_LANES, Scalar, Twice};
+use runtime::lanes::{Element, Float, Lanes, Scalar, Twice};
 use runtime::{InstructionSet, Task};
 
 /// Every probe is timed once in each round, so that a disturbance cannot cover all of one probe's samples.
@@ -145,8 +145,7 @@ impl<P: Probe> Task for Vectors<'_, P> {
     fn run<L: Lanes>(&mut self) {
         // Leaving out the backends that will not run saves most of the compile time.
         if const { if L::AVX512 { HAS_AVX512 } else { L::FUSED || !HAS_AVX2 } } {
-            // The registers at a time of a batch function.
-            if const { size_of::<P::Element>() == 4 && 4 * L::F32::LANES <= MAX_LANES } {
+            if const { runtime::batch::doubles_twice::<L>(size_of::<P::Element>() == 4) } {
                 self.run_on::<Twice<Twice<L>>>();
             } else {
                 self.run_on::<Twice<L>>();

@@ -35,7 +35,16 @@ pub fn run(arguments: &Impls, scope: &Scope, terminal: &Terminal) -> Result<()> 
         return terminal.json(&rows.iter().map(|&(row, cost)| object(row, cost)).collect::<Vec<_>>());
     }
     let header = ["implementation", "domain", ">epsilon", ">delta", ">scalar ns", ">avx2 ns", "basis"];
-    Ok(terminal.print(figures::table(header, rows.iter().filter_map(|&(row, cost)| line(row, cost))))?)
+    terminal.print(figures::table(header, rows.iter().filter_map(|&(row, cost)| line(row, cost))))?;
+    if let Some(function) =
+        arguments.function.filter(|_| rows.iter().all(|(row, _)| row.basis != Basis::Proved))
+    {
+        terminal.note(format_args!(
+            "Proved versions of `{}` are composed to fit each call's ranges. `cargo optuner curve` lists them.",
+            function.name()
+        ));
+    }
+    Ok(())
 }
 
 /// Shows the widest domain, and on it the bound that is tightest for results near 1.

@@ -1,4 +1,4 @@
-//! The program that times one function's points. Each is emitted as the macro emits it, range check included.
+//! The program that times one function's points. Each is emitted as the macro emits it, with any range check.
 
 use optuner_core::emit::range_check::{Checked, in_range};
 use optuner_core::emit::routine::scalar_function;
@@ -21,8 +21,8 @@ pub fn source(trial: &Trial) -> String {
     let program = &trial.job.subject.program;
     let ranges: Vec<_> = program.inputs.iter().map(sampled).collect();
     let set = match trial.form {
-        Form::Scalar => "None".to_owned(),
-        form => format!("Some(runtime::InstructionSet::{form:?})"),
+        form if form.is_batch() => format!("Some(runtime::InstructionSet::{form:?})"),
+        _ => "None".to_owned(),
     };
     let written = [module(trial, trial.baseline, None)].into_iter();
     let modules = written.chain(trial.points.iter().map(|point| module(trial, point, Some(trial.form))));
@@ -54,9 +54,10 @@ fn module(trial: &Trial, point: &Point, form: Option<Form>) -> TokenStream {
     let input_types = routine.inputs.iter().map(|precision| format_ident!("{}", precision.name()));
     let output_types =
         routine.outputs.iter().map(|&value| format_ident!("{}", routine.precision(value).name()));
-    let body = if let None | Some(Form::Scalar) = form {
+    let body = if !form.is_some_and(Form::is_batch) {
         let function = scalar_function(&format_ident!("compute"), &routine, runtime, deterministic);
-        let checked = inputs.iter().zip(&program.inputs).filter(|_| form.is_some());
+        let is_checked = form.is_some() && !trial.job.options.unchecked;
+        let checked = inputs.iter().zip(&program.inputs).filter(|_| is_checked);
         let checked = checked.map(|(name, input)| Checked {
             value: quote!(#name[row]),
             precision: input.precision,

@@ -42,6 +42,17 @@ fn functions_are_found_through_modules_and_across_a_workspace() {
     assert_eq!(table.lines().count(), 5);
 }
 
+#[test]
+fn an_unchecked_function_is_priced_and_timed_as_the_macro_emits_it() {
+    let unchecked = WAVE.replace("ranges", "out_of_range = unchecked, ranges");
+    let folder = Folder::new(&[("Cargo.toml", &manifest("free", "")), ("src/lib.rs", &unchecked)]);
+    let curve = &folder.json("measure --all")[0];
+    let implementation = |point: &serde_json::Value| point["sites"][0]["implementation"].clone();
+    let mut points = curve["points"].as_array().unwrap().iter();
+    let same = points.find(|point| implementation(point) == implementation(&curve["chosen"])).unwrap();
+    assert_eq!((&same["cost"], &curve["form"]), (&curve["chosen"]["cost"], &"scalar".into()));
+}
+
 const MAIN: &str = r#"
 #[optuner::optuner(tolerance = 1e-6, when(feature = "fast", tolerance = 1e-2), ranges(x = 0.0..=1.0), report = WAVE)]
 fn wave(x: f64) -> f64 {

@@ -45,6 +45,12 @@ pub enum Form {
     Avx512,
 }
 
+impl Form {
+    pub fn is_batch(self) -> bool {
+        matches!(self, Self::Avx2 | Self::Avx512)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Solver {
     #[default]
@@ -73,6 +79,13 @@ pub struct Options {
     /// Costs that replace or add to the database's, by name of implementation or pair.
     pub costs: BTreeMap<String, Cost>,
     pub solver: Solver,
+}
+
+impl Options {
+    /// The form in which single calls are chosen.
+    pub fn single_form(&self) -> Form {
+        if self.unchecked && !self.deterministic { Form::Unchecked } else { Form::Scalar }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
