@@ -12,5 +12,5 @@ mapfile -t sample < <(basename -s _f64.json impls/database/data/specs/*_f64.json
 cd impls/generator
 cargo fmt --check
 cargo run --release -- --check "${sample[@]}"
-# This sample is fixed, because Gappa takes many minutes on some kernels.
+cargo run --release --bin report -- --check
 cargo test --release

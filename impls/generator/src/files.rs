@@ -99,10 +99,20 @@ fn entries_text(entries: &BTreeMap<impl Serialize, impl Serialize>) -> String {
 }
 
 /// The files whose text on disk is different.
-pub fn stale(files: &Files) -> Vec<&Path> {
+fn stale(files: &Files) -> Vec<&Path> {
     let differs =
         |path: &Path, text: &String| fs::read_to_string(root().join(path)).ok().as_ref() != Some(text);
     files.iter().filter(|(path, text)| differs(path, text)).map(|(path, _)| path.as_path()).collect()
+}
+
+/// Fails with the names of the files that [`write`] would change.
+pub fn check(files: &Files) -> Result<(), String> {
+    let stale: String = stale(files).iter().map(|path| format!("\n  {}", path.display())).collect();
+    if stale.is_empty() {
+        Ok(())
+    } else {
+        Err(format!("these differ from what the generator writes:{stale}"))
+    }
 }
 
 pub fn write(files: &Files) -> io::Result<()> {

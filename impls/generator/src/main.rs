@@ -26,15 +26,7 @@ fn run(arguments: Vec<String>) -> Result<(), Box<dyn Error>> {
     let mut library = library::generate(&functions(&names)?);
     files::complete(&mut library)?;
     let files = files::render(&library);
-    if checks.is_empty() {
-        return Ok(files::write(&files)?);
-    }
-    let stale: String = files::stale(&files).iter().map(|path| format!("\n  {}", path.display())).collect();
-    if stale.is_empty() {
-        Ok(())
-    } else {
-        Err(format!("these differ from what the generator writes:{stale}").into())
-    }
+    if checks.is_empty() { Ok(files::write(&files)?) } else { Ok(files::check(&files)?) }
 }
 
 fn functions(names: &[&String]) -> Result<Vec<Function>, String> {

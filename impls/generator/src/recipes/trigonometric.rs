@@ -35,28 +35,28 @@ pub fn sine_or_cosine(function: Function, precision: Precision) -> Vec<Shape> {
         draft.polynomial(r, Fit::new(Target::new(function).stretched(&unit), domain, Goal::Absolute))
     };
     shapes.push(reduced("turn", CHEAP, 1, precision, whole_turns).finest(1e-6));
+    // Short of its other zeros, a precise reduction leaves a sine only relative error, which `sin(x) / x` needs.
+    let with_root = |mut shape: Shape, reduction: Reduction| {
+        if function == Sin && reduction.is_precise() {
+            shape.regions.insert(0, Region { domain: within(1.5), max_result: None });
+        }
+        shape
+    };
+    let halved = |reduction| {
+        let build = move |draft: &mut Draft| half_turns(draft, function, reduction);
+        with_root(reduced("half", reduction, 2, precision, build), reduction)
+    };
     for reduction in [CHEAP, Reduction::Split(2)] {
-        shapes.push(reduced("half", reduction, 2, precision, move |draft| {
-            half_turns(draft, function, reduction)
-        }));
+        shapes.push(halved(reduction));
         for size in register_sizes(precision).into_iter().chain([512]) {
             let build = move |draft: &mut Draft| tabled(draft, function, reduction, size);
-            let shape = reduced(&format!("table{size}"), reduction, size, precision, build);
+            let shape =
+                with_root(reduced(&format!("table{size}"), reduction, size, precision, build), reduction);
             shapes.push(if size < 16 { shape.coarsest(fine(precision)) } else { shape });
         }
     }
     if precision == Precision::F32 {
-        let reduction = Reduction::Split(3);
-        shapes.push(reduced("half", reduction, 2, precision, move |draft| {
-            half_turns(draft, function, reduction)
-        }));
-    }
-    // Short of its other zeros, a precise reduction leaves a sine only relative error, which `sin(x) / x` needs.
-    let precise = [2, 3].map(|parts| Reduction::Split(parts).label());
-    for shape in &mut shapes {
-        if function == Sin && precise.iter().any(|label| shape.label.ends_with(label.as_str())) {
-            shape.regions.insert(0, Region { domain: within(1.5), max_result: None });
-        }
+        shapes.push(halved(Reduction::Split(3)));
     }
     shapes
 }

@@ -1,6 +1,8 @@
 //! Rounding error: Gappa proves our bounds again, fused and unfused, for polynomials and for range reductions.
 
+use inari::Interval;
 use optuner_generator::draft::{Approximation, Claim, Draft, Symmetry};
+use optuner_generator::floats::{between, point};
 use optuner_generator::proof::{Prover, Region};
 use optuner_impls::routine::{Binary, Op, Value};
 use optuner_impls::{Function, Precision};
@@ -48,7 +50,8 @@ fn polynomial_script(copy: &Draft, [lo, hi]: [f64; 2], bound: f64, fused: bool) 
         Op::Constant(constant) => format!("({})", dyadic(constant)),
         _ => format!("{kind}{}", value.0),
     };
-    let mut script = header(copy.precision);
+    let (mut script, mut lemmas) = (header(copy.precision), String::new());
+    let ranges = ranges(copy, between(lo, hi));
     for (value, step) in copy.routine.live_steps() {
         let [c, i] = ['c', 'i']
             .map(|kind| Vec::from_iter(step.op.operands().into_iter().map(|operand| name(kind, operand))));
@@ -57,7 +60,11 @@ fn polynomial_script(copy: &Draft, [lo, hi]: [f64; 2], bound: f64, fused: bool) 
                 let sign = if operation == Binary::Mul { '*' } else { '/' };
                 (format!("rnd({} {sign} {})", c[0], c[1]), format!("{} {sign} {}", i[0], i[1]))
             }
-            Op::MulAdd(..) => {
+            Op::MulAdd(a, b, addend) => {
+                let size = (ranges[a.index()] * ranges[b.index()]).mag() * (1.0 + 1e-5);
+                if size < ranges[addend.index()].mag() * copy.precision.unit_roundoff() {
+                    lemmas += &small_term_lemma(value, &c, size, fused);
+                }
                 (mul_add(&c[0], &c[1], &c[2], fused), format!("{} * {} + {}", i[0], i[1], i[2]))
             }
             _ => continue,
@@ -65,7 +72,32 @@ fn polynomial_script(copy: &Draft, [lo, hi]: [f64; 2], bound: f64, fused: bool) 
         script += &format!("c{0} = {computed};\ni{0} = {ideal};\n", value.0);
     }
     let error = format!("c{0} - i{0}", copy.routine.outputs[0].0);
-    script + &format!("{{ x in [{}, {}] -> |{error}| <= {} }}\n", dyadic(lo), dyadic(hi), dyadic(bound))
+    let [lo, hi, bound] = [lo, hi, bound].map(dyadic);
+    script + &format!("{{ x in [{lo}, {hi}]{lemmas} -> |{error}| <= {bound} }}\n")
+}
+
+/// A sum could round to its other term, so it errs by no more than a small one. Gappa has no such rule, and without
+/// it gives up or searches for minutes. It still has to prove that the term is small.
+fn small_term_lemma(sum: Value, operands: &[String], size: f64, fused: bool) -> String {
+    let ([a, b, addend], size) = (operands.first_chunk().unwrap(), dyadic(size));
+    let term = if fused { format!("{a} * {b}") } else { format!("rnd({a} * {b})") };
+    format!(" /\\ (|{term}| <= {size} -> |c{} - ({term} + {addend})| <= {size})", sum.0)
+}
+
+/// Of each ideal step.
+fn ranges(copy: &Draft, x: Interval) -> Vec<Interval> {
+    let mut all: Vec<Interval> = Vec::new();
+    for step in &copy.routine.steps {
+        let at = |value: Value| all[value.index()];
+        all.push(match step.op {
+            Op::Constant(constant) => point(constant),
+            Op::Binary(Binary::Mul, a, b) => at(a) * at(b),
+            Op::Binary(_, a, b) => at(a) / at(b),
+            Op::MulAdd(a, b, c) => at(a) * at(b) + at(c),
+            _ => x,
+        });
+    }
+    all
 }
 
 /// At the domain's ends, where errors are largest, and inside it. Gappa's own subdivision is too slow to match ours.

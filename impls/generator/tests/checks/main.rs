@@ -9,6 +9,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use optuner_generator::draft::{Draft, Scheme};
+use optuner_generator::recipes::Shape;
 use optuner_generator::{ladder, library, recipes};
 use optuner_impls::{Function, Precision};
 
@@ -19,33 +20,33 @@ struct Sample {
     draft: Draft,
 }
 
-/// For each function and precision, one kernel of every `step`th shape. `OPTUNER_ROTATION` picks others.
+/// For each function and precision, one kernel of every `step`th shape. Every kernel if
+/// `OPTUNER_CHECK_ALL` is set.
 fn samples(step: usize) -> Vec<Sample> {
-    let rotation: usize = std::env::var("OPTUNER_ROTATION").map_or(0, |text| text.parse().unwrap());
+    let takes_all = std::env::var_os("OPTUNER_CHECK_ALL").is_some();
     let mut samples = Vec::new();
     for (function, precision) in
         library::functions().flat_map(|function| Precision::ALL.map(|each| (function, each)))
     {
         let rows = optuner_impls::implementations(function, precision);
-        let committed = recipes::shapes(function, precision).into_iter().filter_map(|shape| {
+        let committed = |shape: &Shape| {
             let variants = Scheme::ALL
                 .into_iter()
-                .flat_map(|scheme| (2..=ladder::MOST_TERMS).map(move |terms| (terms, scheme)));
+                .flat_map(|scheme| (1..=ladder::MOST_TERMS).map(move |terms| (terms, scheme)));
             let named = variants.map(|(terms, scheme)| {
-                (ladder::name(function, precision, &shape, terms, scheme), terms, scheme)
+                (ladder::name(function, precision, shape, terms, scheme), terms, scheme)
             });
-            let mut found =
-                Vec::from_iter(named.filter(|(name, ..)| rows.iter().any(|row| row.name == *name)));
-            (!found.is_empty())
-                .then(|| (found.swap_remove((rotation + found.len() / 2) % found.len()), shape))
-        });
-        let committed = Vec::from_iter(committed);
-        for ((name, terms, scheme), shape) in
-            committed.iter().skip(rotation % step.min(committed.len())).step_by(step)
-        {
-            let draft = ladder::draft(precision, shape, *terms, *scheme).expect(name);
-            assert_eq!(Some(&draft.finish()), optuner_impls::kernel(name), "{name} is not as committed");
-            samples.push(Sample { name: name.clone(), function, draft });
+            Vec::from_iter(named.filter(|(name, ..)| rows.iter().any(|row| row.name == *name)))
+        };
+        let shapes = recipes::shapes(function, precision);
+        let families =
+            shapes.iter().map(|shape| (shape, committed(shape))).filter(|(_, found)| !found.is_empty());
+        for (shape, found) in families.step_by(if takes_all { 1 } else { step }) {
+            for (name, terms, scheme) in if takes_all { &found } else { &found[found.len() / 2..][..1] } {
+                let draft = ladder::draft(precision, shape, *terms, *scheme).expect(name);
+                assert_eq!(Some(&draft.finish()), optuner_impls::kernel(name), "{name} is not as committed");
+                samples.push(Sample { name: name.clone(), function, draft });
+            }
         }
     }
     samples

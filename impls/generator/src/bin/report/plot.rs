@@ -1,9 +1,6 @@
 //! One function's costs against its errors, as SVG: scalar code on the left, AVX2 on the right.
 
-use optuner_impls::routine::Callee;
-use optuner_impls::{Cost, Precision};
-
-use crate::Entry;
+use crate::entry::{Entry, Origin};
 
 const WIDTH: f64 = 350.0;
 const HEIGHT: f64 = 220.0;
@@ -29,12 +26,12 @@ pub fn svg(function: &str, entries: &[Entry]) -> String {
     for ((mark, name), x) in legend.into_iter().zip([68.0, 118.0, 168.0, 285.0]) {
         text += &(mark + &label([x, 16.0], "start", name));
     }
-    text += &panel(50.0, &format!("{function}, scalar: ns for one result"), entries, |cost| cost.scalar);
-    text += &panel(465.0, &format!("{function}, AVX2: ns for one result"), entries, |cost| cost.avx2);
+    text += &panel(50.0, &format!("{function}, scalar: ns for one result"), entries, 0);
+    text += &panel(465.0, &format!("{function}, AVX2: ns for one result"), entries, 1);
     text + "</svg>\n"
 }
 
-fn panel(left: f64, title: &str, entries: &[Entry], picoseconds: fn(Cost) -> u32) -> String {
+fn panel(left: f64, title: &str, entries: &[Entry], form: usize) -> String {
     let share = |value: f64, [from, to]: [f64; 2]| ((value.log10() - from) / (to - from)).clamp(0.0, 1.0);
     let x = |error: f64| left + WIDTH * share(error, ERRORS);
     let y = |nanoseconds: f64| TOP + HEIGHT * (1.0 - share(nanoseconds, NANOSECONDS));
@@ -49,18 +46,18 @@ fn panel(left: f64, title: &str, entries: &[Entry], picoseconds: fn(Cost) -> u32
         text += &format!("<path class=\"grid\" d=\"M{left} {:.1}h{WIDTH}\"/>\n", y(nanoseconds));
         text += &label([left - 6.0, y(nanoseconds) + 4.0], "end", &nanoseconds.to_string());
     }
-    let reach = |entry: &Entry| entry.domain()[1].min(50.0);
-    let widest = entries.iter().map(reach).fold(0.0, f64::max);
+    let reach = |entry: &Entry| entry.domain[1].min(50.0);
+    let widest = entries.iter().filter(|entry| entry.origin == Origin::Ours).map(reach).fold(0.0, f64::max);
     for entry in entries {
-        let class = if entry.row.precision == Precision::F64 { "f64" } else { "f32" };
-        let at = [x(entry.error), y(f64::from(picoseconds(entry.cost)) / 1e3)];
-        match entry.row.callee {
-            Callee::Kernel(_) if reach(entry) < widest / 2.0 || reach(entry) < 1.0 => {
+        let Some(nanoseconds) = entry.nanoseconds[form] else { continue };
+        let (class, at) = (entry.precision.name(), [x(entry.error), y(nanoseconds)]);
+        match entry.origin {
+            Origin::Ours if reach(entry) < widest / 2.0 || reach(entry) < widest.min(1.0) => {
                 text += &dot(&format!("{class} narrow"), at)
             }
-            Callee::Kernel(_) => text += &dot(class, at),
-            Callee::Std(_) => text += &diamond(class, at),
-            _ => {}
+            Origin::Ours => text += &dot(class, at),
+            Origin::Std => text += &diamond(class, at),
+            Origin::OtherLibrary => {}
         }
     }
     text
