@@ -47,7 +47,7 @@ impl Routine {
                 Op::Unary(Unary::Neg, a) => float(-at(a)),
                 Op::Unary(Unary::Abs, a) => float(at(a).abs()),
                 Op::Unary(Unary::Sqrt, a) => float(at(a).sqrt()),
-                Op::Binary(operation, a, b) => float(binary(operation, at(a), at(b))?),
+                Op::Binary(operation, a, b) => float(operation.evaluate(at(a), at(b))),
                 Op::MulAdd(a, b, c) => float(match precision {
                     _ if !fused => precision.round(at(a) * at(b)) + at(c),
                     Precision::F32 => (at(a) as f32).mul_add(at(b) as f32, at(c) as f32).into(),
@@ -77,16 +77,19 @@ impl Routine {
     }
 }
 
-fn binary(operation: Binary, a: f64, b: f64) -> Option<f64> {
-    Some(match operation {
-        Binary::Add => a + b,
-        Binary::Sub => a - b,
-        Binary::Mul => a * b,
-        Binary::Div => a / b,
-        Binary::Min if a < b => a,
-        Binary::Max if a > b => a,
-        Binary::Min | Binary::Max => b,
-        Binary::CopySign => a.copysign(b),
-        Binary::Rem => return None,
-    })
+impl Binary {
+    /// The result in `f64`.
+    pub fn evaluate(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            Self::Min if a < b => a,
+            Self::Max if a > b => a,
+            Self::Min | Self::Max => b,
+            Self::CopySign => a.copysign(b),
+            Self::Rem => a % b,
+        }
+    }
 }

@@ -134,6 +134,18 @@ fn a_stale_pin_is_refused() {
 }
 
 #[test]
+fn released_pins_still_hold() {
+    for line in include_str!("released-pins.txt").lines().skip(1) {
+        let [core, tolerance, name] = line.split(" | ").collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let (program, options) = (program(core), Options::default());
+        let pin = Pin { implementations: vec![name.to_owned()], relaxed: false };
+        let request = request(&program, absolute(tolerance.parse().unwrap()), &options);
+        let tuning = pipeline::tune(&Request { pin: Some(&pin), ..request });
+        assert_eq!(tuning.unwrap_or_else(|refusal| panic!("{line}: {refusal}")).scalar.pin(), pin);
+    }
+}
+
+#[test]
 fn a_pinned_composition_outlives_a_change_of_costs() {
     let core = "(x) :pre (<= 0.1 x 8) (pow x 1.7)";
     let (program, mut options) = (program(core), Options::default());

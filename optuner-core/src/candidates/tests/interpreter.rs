@@ -1,7 +1,7 @@
 //! Runs a candidate's routine without compiling it.
 
 use optuner_impls::Precision;
-use optuner_impls::routine::{Binary, Callee, Comparison, Op, Routine, Unary, Value};
+use optuner_impls::routine::{Callee, Comparison, Op, Routine, Unary, Value};
 
 /// A mask is 1 or 0. Each library is taken to round correctly, which its figure allows.
 pub fn run(routine: &Routine, inputs: [f64; 2], fused: bool) -> f64 {
@@ -29,7 +29,7 @@ pub fn run(routine: &Routine, inputs: [f64; 2], fused: bool) -> f64 {
             Op::Unary(Unary::Abs, a) => at(a).abs(),
             Op::Unary(Unary::Sqrt, a) => at(a).sqrt(),
             Op::Unary(Unary::Convert, a) => at(a),
-            Op::Binary(operation, a, b) => binary(*operation, at(a), at(b)),
+            Op::Binary(operation, a, b) => operation.evaluate(at(a), at(b)),
             Op::MulAdd(a, b, c) => match precision {
                 _ if !fused => precision.round(at(a) * at(b)) + at(c),
                 Precision::F32 => (at(a) as f32).mul_add(at(b) as f32, at(c) as f32).into(),
@@ -53,18 +53,4 @@ pub fn run(routine: &Routine, inputs: [f64; 2], fused: bool) -> f64 {
         values.push(precision.round(value));
     }
     values[routine.outputs[0].index()]
-}
-
-fn binary(operation: Binary, a: f64, b: f64) -> f64 {
-    match operation {
-        Binary::Add => a + b,
-        Binary::Sub => a - b,
-        Binary::Mul => a * b,
-        Binary::Div => a / b,
-        Binary::Min if a < b => a,
-        Binary::Max if a > b => a,
-        Binary::Min | Binary::Max => b,
-        Binary::CopySign => a.copysign(b),
-        Binary::Rem => a % b,
-    }
 }
