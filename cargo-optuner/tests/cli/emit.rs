@@ -12,7 +12,7 @@ struct Case {
     exact: fn(&[Real]) -> Real,
 }
 
-const CASES: [Case; 4] = [
+const CASES: [Case; 5] = [
     Case {
         names: ["softplus"; 2],
         is_single: false,
@@ -41,6 +41,12 @@ const CASES: [Case; 4] = [
         is_single: false,
         ranges: &[],
         exact: |_| Real::pi() * Real::from(1.0).exp(),
+    },
+    Case {
+        names: ["signs"; 2],
+        is_single: false,
+        ranges: &[(-1.0, 1.0), (1.0, 5.0)],
+        exact: |x| x[0].powf(x[1].round()) + x[0].asinh(),
     },
 ];
 
