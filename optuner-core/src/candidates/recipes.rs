@@ -44,7 +44,12 @@ impl Supplier<'_> {
             Some(builder.convert(result, call.precision))
         });
         // Conversion is monotonic and keeps 0 and 1.
-        self.composed(recipe.map(Recipe::inheriting_signs), |inner| self.own_precision(inner))
+        let mut all = self.composed(recipe.map(Recipe::inheriting_signs), |inner| self.own_precision(inner));
+        // An f64 loop gives an f32 kernel half the registers that it was timed with, which measures a quarter slower.
+        for Candidate { cost, .. } in all.iter_mut().filter(|_| other == Precision::F32) {
+            [cost.avx2, cost.avx512] = [cost.avx2, cost.avx512].map(|time| time.saturating_add(time / 4));
+        }
+        all
     }
 
     /// Moves the argument to the middle of a narrow kernel's domain, which costs less than reducing it.
