@@ -13,6 +13,15 @@ impl Precision {
         }
     }
 
+    /// `a * b + c` for floats of this format, rounded once or twice.
+    pub fn mul_add(self, [a, b, c]: [f64; 3], fused: bool) -> f64 {
+        match self {
+            _ if !fused => self.round(self.round(a * b) + c),
+            Self::F32 => (a as f32).mul_add(b as f32, c as f32).into(),
+            Self::F64 => a.mul_add(b, c),
+        }
+    }
+
     /// The float with the low bits of `bits`.
     pub fn with_bits(self, bits: u64) -> f64 {
         match self {
@@ -23,7 +32,7 @@ impl Precision {
 }
 
 impl Routine {
-    /// The result of a kernel, with its multiply-adds fused or not. `None` for a step that no kernel has.
+    /// The result of a kernel, with its multiply-adds fused or not. `None` for a kind of step that no kernel has.
     pub fn evaluate<'a>(
         &self,
         x: f64,
@@ -48,11 +57,7 @@ impl Routine {
                 Op::Unary(Unary::Abs, a) => float(at(a).abs()),
                 Op::Unary(Unary::Sqrt, a) => float(at(a).sqrt()),
                 Op::Binary(operation, a, b) => float(operation.evaluate(at(a), at(b))),
-                Op::MulAdd(a, b, c) => float(match precision {
-                    _ if !fused => precision.round(at(a) * at(b)) + at(c),
-                    Precision::F32 => (at(a) as f32).mul_add(at(b) as f32, at(c) as f32).into(),
-                    Precision::F64 => at(a).mul_add(at(b), at(c)),
-                }),
+                Op::MulAdd(a, b, c) => float(precision.mul_add([a, b, c].map(at), fused)),
                 Op::Compare(Comparison::Less, a, b) => (at(a) < at(b)).into(),
                 Op::Select(mask, set, clear) => bits(if bits(mask) == 1 { set } else { clear }),
                 Op::Lookup { table: ref name, counter } => {

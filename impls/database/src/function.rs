@@ -29,6 +29,11 @@ impl Precision {
         }
     }
 
+    /// Adding this to a small number rounds it to an integer, which the sum holds in its low bits.
+    pub const fn counter_offset(self) -> f64 {
+        (3_u64 << (self.fraction_bits() - 1)) as f64
+    }
+
     /// The largest relative error of rounding a normal number to nearest.
     pub const fn unit_roundoff(self) -> f64 {
         match self {

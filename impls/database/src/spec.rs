@@ -50,6 +50,14 @@ pub struct Implementation {
     pub specs: Vec<Spec>,
 }
 
+impl Implementation {
+    /// The hull of its specs' domains.
+    pub fn domain(&self) -> [f64; 2] {
+        let ends = || self.specs.iter().flat_map(|spec| spec.domain);
+        [ends().fold(f64::MAX, f64::min), ends().fold(f64::MIN, f64::max)]
+    }
+}
+
 /// Two kernels that share their range reduction once inlined: `sin(x)` with `cos(x)`, or `exp(x)` with
 /// `exp(-x)`. Its cost is stored under [`Pair::name`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

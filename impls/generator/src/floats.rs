@@ -60,11 +60,6 @@ pub fn digits(precision: Precision) -> i32 {
     precision.fraction_bits() as i32 + 1
 }
 
-/// Adding this to a small number rounds it to an integer, which the sum holds in its low bits.
-pub fn magic(precision: Precision) -> f64 {
-    1.5 * power(precision.fraction_bits() as i32)
-}
-
 /// Signed, for arithmetic on the bits of positive floats.
 pub fn to_bits(value: f64, precision: Precision) -> i64 {
     precision.to_bits(value) as i64

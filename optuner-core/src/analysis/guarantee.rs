@@ -79,10 +79,12 @@ impl Guarantee {
         }
     }
 
-    /// Drops what it says about first arguments outside `domain`.
-    pub fn restrict(&mut self, domain: Interval) {
-        self.pieces.retain(|piece| piece.domain[0].intersection(domain).is_some());
-        self.pieces.iter_mut().for_each(|piece| piece.domain[0] = piece.domain[0].clamped(domain));
+    /// Drops what it says about values of this argument outside `domain`.
+    pub fn restrict(&mut self, argument: usize, domain: Interval) {
+        self.pieces.retain(|piece| piece.domain[argument].intersection(domain).is_some());
+        self.pieces
+            .iter_mut()
+            .for_each(|piece| piece.domain[argument] = piece.domain[argument].clamped(domain));
     }
 
     /// The bounds that hold on these arguments, whose exact results lie in `image`.

@@ -11,11 +11,9 @@ use crate::interval::Interval;
 use crate::ir::Function;
 
 impl Supplier<'_> {
-    /// The library for a cold path. It is needed only for ranges past the usual arguments.
+    /// The library for a cold path.
     pub(super) fn fallback(&self, call: &Call) -> Option<Candidate> {
-        let is_needed =
-            call.function == Function::Powf || !usual_arguments(call.function).encloses(call.arguments[0]);
-        if is_needed { self.libraries(call).into_iter().next() } else { None }
+        self.libraries(call).into_iter().next()
     }
 }
 

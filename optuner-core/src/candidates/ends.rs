@@ -16,13 +16,14 @@ impl Supplier<'_> {
         if call.function == Function::Cbrt {
             return self.cube_roots(call, short);
         }
-        let fallback = self.fallback(call);
+        let usual = usual_arguments(call.function);
+        let fallback = if usual.encloses(call.arguments[0]) { None } else { self.fallback(call) };
         let wrap: Option<fn(&Candidate, &Call) -> Option<Candidate>> = match call.function {
             Function::Exp | Function::Exp2 => Some(saturated),
             Function::Tanh | Function::Atan | Function::ExpM1 => Some(clamped),
             _ => None,
         };
-        let (mut all, image, usual) = (Vec::new(), call.image(), usual_arguments(call.function));
+        let (mut all, image) = (Vec::new(), call.image());
         for row in short {
             let reaches = |range: Interval| {
                 row.specs.iter().any(|spec| spec.domain[0] <= range.lo && range.hi <= spec.domain[1])
@@ -46,7 +47,7 @@ impl Supplier<'_> {
     /// for relative accuracy takes a cold path.
     fn cube_roots(&self, call: &Call, short: &[&Implementation]) -> Vec<Candidate> {
         let (sizes, mut all) = (call.on_magnitudes(), Vec::new());
-        let library = self.wants_relative.then(|| self.libraries(call).into_iter().next()).flatten();
+        let library = if self.wants_relative { self.fallback(call) } else { None };
         for kernel in short.iter().map(|row| self.kernel(row)) {
             let least = reach(&kernel, call).lo;
             if least <= sizes.padded[0].lo {
@@ -82,7 +83,7 @@ pub(super) fn stretched(
     widen: impl Fn(ErrorBound) -> ErrorBound,
 ) -> Guarantee {
     let (mut guarantee, mut whole) = (inner.guarantee.clone(), widest(inner).clone());
-    guarantee.restrict(kept);
+    guarantee.restrict(0, kept);
     whole.domain[0] = domain;
     whole.errors = whole.errors.into_iter().map(widen).collect();
     guarantee.pieces.push(whole);
@@ -195,7 +196,7 @@ fn held(label: &str, inner: &Candidate, call: &Call, domain: Interval, limits: I
     let result = wrapper.forward(inner);
     let result = wrapper.clamp(result, limits);
     let mut guarantee = inner.guarantee.clone();
-    guarantee.restrict(domain);
+    guarantee.restrict(0, domain);
     guarantee.limits = guarantee.limits.clamped(limits);
     wrapper.finish(label, inner, result, guarantee)
 }

@@ -7,17 +7,9 @@ use super::{Call, Candidate, Supplier, fitted};
 use crate::interval::Interval;
 use crate::ir::{Binary, Builder, Function, NodeId, Precision, Unary};
 
-/// Writes the function of an argument that is not negative.
-type Formula = fn(&mut Builder, NodeId, NodeId) -> NodeId;
-
 impl Supplier<'_> {
     /// Each has a short formula by `ln`, and one by `ln_1p` whose error vanishes with the result.
     pub(super) fn inverse_hyperbolics(&self, call: &Call) -> Vec<Candidate> {
-        let formulas: [Formula; 2] = match call.function {
-            Function::Asinh => [asinh_by_ln, asinh_by_ln_1p],
-            Function::Acosh => [acosh_by_ln, acosh_by_ln_1p],
-            _ => [atanh_by_ln, atanh_by_ln_1p],
-        };
         // Squares must not overflow, so larger arguments take a cold path.
         let squarable = Interval::new(0.0, if call.precision == Precision::F64 { 1e150 } else { 1e18 });
         let mut sizes = call.on_magnitudes();
@@ -28,10 +20,9 @@ impl Supplier<'_> {
         sizes.arguments[0] = sizes.arguments[0].clamped(squarable);
         sizes.padded[0] = sizes.padded[0].clamped(squarable);
 
-        let by = |formula: Formula| {
+        let by = |logarithm: Function| {
             let recipe = Recipe::new(call.function.name(), &sizes, |builder, arguments| {
-                let one = builder.exact_constant(1.0, call.precision);
-                Some(formula(builder, arguments[0], one))
+                Some(formula(builder, call.function, logarithm, arguments[0]))
             });
             self.composed(recipe, |inner| self.unshifted(inner))
         };
@@ -44,75 +35,50 @@ impl Supplier<'_> {
             };
             fitted(whole, call, image)
         };
-        formulas.into_iter().flat_map(by).filter_map(complete).collect()
+        [Function::Ln, Function::Ln1p].into_iter().flat_map(by).filter_map(complete).collect()
     }
 }
 
-/// `ln(x + sqrt(x^2 + 1))`.
-fn asinh_by_ln(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    let [_, root] = square_and_secant(builder, x, one);
-    let sum = builder.binary(Binary::Add, x, root);
-    builder.call(Function::Ln, sum, None)
+/// The function of an `x` that is not negative, by `ln` or by `ln_1p`.
+fn formula(builder: &mut Builder, function: Function, logarithm: Function, x: NodeId) -> NodeId {
+    let precision = builder.precision(x);
+    let (one, less_one) = (builder.exact_constant(1.0, precision), logarithm == Function::Ln1p);
+    let argument = match function {
+        Function::Asinh => exp_of_asinh(builder, x, one, less_one),
+        Function::Acosh => exp_of_acosh(builder, x, one, less_one),
+        _ => exp_of_twice_atanh(builder, x, one, less_one),
+    };
+    let result = builder.call(logarithm, argument, None);
+    if function != Function::Atanh {
+        return result;
+    }
+    let half = builder.exact_constant(0.5, precision);
+    builder.binary(Binary::Mul, result, half)
 }
 
-/// `ln_1p(x + x^2 / (1 + sqrt(x^2 + 1)))`.
-fn asinh_by_ln_1p(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    let [square, root] = square_and_secant(builder, x, one);
-    let divisor = builder.binary(Binary::Add, one, root);
-    let excess = builder.binary(Binary::Div, square, divisor);
-    let sum = builder.binary(Binary::Add, x, excess);
-    builder.call(Function::Ln1p, sum, None)
-}
-
-/// `x^2` and `sqrt(x^2 + 1)`.
-fn square_and_secant(builder: &mut Builder, x: NodeId, one: NodeId) -> [NodeId; 2] {
+/// `x + sqrt(x^2 + 1)`. Less one, that is `x + x^2 / (1 + sqrt(x^2 + 1))`.
+fn exp_of_asinh(builder: &mut Builder, x: NodeId, one: NodeId, less_one: bool) -> NodeId {
     let square = builder.binary(Binary::Mul, x, x);
     let sum = builder.binary(Binary::Add, square, one);
-    [square, builder.unary(Unary::Sqrt, sum)]
+    let mut root = builder.unary(Unary::Sqrt, sum);
+    if less_one {
+        let divisor = builder.binary(Binary::Add, one, root);
+        root = builder.binary(Binary::Div, square, divisor);
+    }
+    builder.binary(Binary::Add, x, root)
 }
 
-/// `ln(x + sqrt((x - 1) * (x + 1)))`.
-fn acosh_by_ln(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    let [_, root] = excess_and_tangent(builder, x, one);
-    let sum = builder.binary(Binary::Add, x, root);
-    builder.call(Function::Ln, sum, None)
-}
-
-/// `ln_1p(x - 1 + sqrt((x - 1) * (x + 1)))`.
-fn acosh_by_ln_1p(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    let [excess, root] = excess_and_tangent(builder, x, one);
-    let sum = builder.binary(Binary::Add, excess, root);
-    builder.call(Function::Ln1p, sum, None)
-}
-
-/// `x - 1` and `sqrt(x^2 - 1)`, from factors, which lose nothing near 1.
-fn excess_and_tangent(builder: &mut Builder, x: NodeId, one: NodeId) -> [NodeId; 2] {
+/// `x + sqrt((x - 1) * (x + 1))`, whose factors lose nothing near 1. Less one, `x - 1` is the first term.
+fn exp_of_acosh(builder: &mut Builder, x: NodeId, one: NodeId, less_one: bool) -> NodeId {
     let [below, above] = [Binary::Sub, Binary::Add].map(|op| builder.binary(op, x, one));
     let product = builder.binary(Binary::Mul, below, above);
-    [below, builder.unary(Unary::Sqrt, product)]
+    let root = builder.unary(Unary::Sqrt, product);
+    builder.binary(Binary::Add, if less_one { below } else { x }, root)
 }
 
-/// `ln((1 + x) / (1 - x)) / 2`.
-fn atanh_by_ln(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    half_logarithm(builder, Function::Ln, [one, x], x, one)
-}
-
-/// `ln_1p((x + x) / (1 - x)) / 2`.
-fn atanh_by_ln_1p(builder: &mut Builder, x: NodeId, one: NodeId) -> NodeId {
-    half_logarithm(builder, Function::Ln1p, [x, x], x, one)
-}
-
-/// `logarithm((a + b) / (1 - x)) / 2`.
-fn half_logarithm(
-    builder: &mut Builder,
-    logarithm: Function,
-    [a, b]: [NodeId; 2],
-    x: NodeId,
-    one: NodeId,
-) -> NodeId {
-    let (sum, gap) = (builder.binary(Binary::Add, a, b), builder.binary(Binary::Sub, one, x));
-    let ratio = builder.binary(Binary::Div, sum, gap);
-    let (twice, half) =
-        (builder.call(logarithm, ratio, None), builder.exact_constant(0.5, builder.precision(x)));
-    builder.binary(Binary::Mul, twice, half)
+/// `(1 + x) / (1 - x)`. Less one, that is `(x + x) / (1 - x)`.
+fn exp_of_twice_atanh(builder: &mut Builder, x: NodeId, one: NodeId, less_one: bool) -> NodeId {
+    let sum = builder.binary(Binary::Add, if less_one { x } else { one }, x);
+    let gap = builder.binary(Binary::Sub, one, x);
+    builder.binary(Binary::Div, sum, gap)
 }

@@ -54,11 +54,11 @@ impl Supplier<'_> {
 
     /// `x^y = exp2(y * log2(x))`, with a base near zero flushed or sent to a cold path.
     fn through_logarithm(&self, call: &Call) -> Vec<Candidate> {
-        let from = |floor: f64, label: &str| {
+        let from = |floor: f64| {
             let mut above = *call;
             above.arguments[0].lo = above.arguments[0].lo.max(floor);
             above.padded[0].lo = above.padded[0].lo.max(floor);
-            let recipe = Recipe::new(label, &above, |builder, arguments| {
+            let recipe = Recipe::new("powf", &above, |builder, arguments| {
                 let logarithm = builder.call(Function::Log2, arguments[0], None);
                 let scaled = builder.binary(Binary::Mul, arguments[1], logarithm);
                 Some(builder.call(Function::Exp2, scaled, None))
@@ -67,7 +67,7 @@ impl Supplier<'_> {
         };
         let (base, exponent, least) = (call.padded[0], call.padded[1], call.precision.min_normal());
         if base.lo >= least {
-            return from(least, "powf");
+            return from(least);
         }
         // From this base up, the exponential needs no flush of its own.
         let binades = if call.precision == Precision::F64 { 960.0 } else { 116.0 };
@@ -80,7 +80,7 @@ impl Supplier<'_> {
         }
         let (mut all, library) = (Vec::new(), self.fallback(call));
         let is_negligible = dropped(floor) < call.precision.unit_roundoff();
-        for inner in from(floor, "powf") {
+        for inner in from(floor) {
             all.extend(is_negligible.then(|| flushed(&inner, call, dropped(floor))));
             all.extend(
                 library

@@ -38,17 +38,15 @@ pub(super) fn mirrored(inner: Candidate, call: &Call, parity: Parity) -> Candida
     arguments[0] = wrapper.abs(x);
     let value = wrapper.call(&inner, &arguments);
     let mut positive = inner.guarantee.clone();
-    positive.restrict(Interval::NON_NEGATIVE);
+    positive.restrict(0, Interval::NON_NEGATIVE);
     let result = match parity {
         Parity::Even => value,
         Parity::Odd => wrapper.binary(Binary::CopySign, value, x),
         Parity::OfExponent => {
-            // A whole number up to `reach` is exact in the low bits of its sum with three times that.
-            let reach = (1_u64 << (call.precision.fraction_bits() - 1)) as f64;
-            let exponents = Interval::symmetric(reach - 1.0);
-            positive.pieces.retain(|piece| piece.domain[1].intersection(exponents).is_some());
-            positive.pieces.iter_mut().for_each(|piece| piece.domain[1] = piece.domain[1].clamped(exponents));
-            let [zero, offset] = [0.0, 3.0 * reach].map(|value| wrapper.constant(value));
+            // The counter stays in its binade for a whole number below a third of the offset.
+            let offset = call.precision.counter_offset();
+            positive.restrict(1, Interval::symmetric(offset / 3.0 - 1.0));
+            let [zero, offset] = [0.0, offset].map(|value| wrapper.constant(value));
             let counter = wrapper.binary(Binary::Add, arguments[1], offset);
             let flipped = wrapper.step(Op::FlipSign { value, counter, bit: 0 });
             wrapper.if_less(x, zero, flipped, value)

@@ -18,7 +18,7 @@ pub use finish::together;
 pub use periodic::{Periodic, Reduced, Reduction};
 pub use polynomial::{Fit, Goal, Scheme};
 
-use crate::floats::{exponent, from_bits, magic, power, to_bits};
+use crate::floats::{exponent, from_bits, power, to_bits};
 use crate::target::Target;
 use crate::wide::Wide;
 
@@ -212,16 +212,16 @@ impl Draft {
 
     /// A counter that holds an integer next to `a * factor`.
     pub fn nearest(&mut self, a: Value, factor: f64) -> Value {
-        self.mul_add(a, self.precision.round(factor), magic(self.precision))
+        self.mul_add(a, self.precision.round(factor), self.precision.counter_offset())
     }
 
     /// The integer that a counter from [`Self::nearest`] holds.
     pub fn integer(&mut self, counter: Value) -> Value {
-        self.sub(counter, magic(self.precision))
+        self.sub(counter, self.precision.counter_offset())
     }
 
     pub fn negated_counter(&mut self, counter: Value) -> Value {
-        self.sub(2.0 * magic(self.precision), counter)
+        self.sub(2.0 * self.precision.counter_offset(), counter)
     }
 
     /// `value * 2^counter`, which must be normal, as `value` must.

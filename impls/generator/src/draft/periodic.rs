@@ -5,7 +5,7 @@ use optuner_impls::Precision;
 use optuner_impls::routine::Value;
 
 use super::{Claim, Draft, Grain};
-use crate::floats::{add_up, between, digits, exponent, magic, mul_up, power};
+use crate::floats::{add_up, between, digits, exponent, mul_up, power};
 use crate::wide::Wide;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl Periodic {
     pub fn reach(&self, widest: f64, precision: Precision) -> f64 {
         let inverse = precision.round(self.period.recip().to_f64());
         let product = mul_up(widest, inverse);
-        assert!(product < magic(precision) / 4.0, "the counter must not leave its binade");
+        assert!(product < precision.counter_offset() / 4.0, "the counter must not leave its binade");
         let misfit = mul_up(widest, (self.period.recip() - inverse).to_interval().mag());
         add_up(
             add_up(0.5, misfit),
@@ -78,7 +78,7 @@ impl Draft {
         let counter = self.nearest(x, inverse.to_f64());
         let (r, unit) = match reduction {
             Reduction::Scaled => {
-                let minus_k = self.sub(magic(self.precision), counter);
+                let minus_k = self.sub(self.precision.counter_offset(), counter);
                 let r = self.mul_add(x, &inverse, minus_k);
                 (self.claim(r, Claim::Remainder { tail: between(0.0, 0.0), last: true }), period.clone())
             }

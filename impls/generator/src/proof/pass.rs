@@ -9,7 +9,7 @@ use super::approximation::Certificate;
 use super::cells::{Cell, Kind};
 use super::number::{Arithmetic, Number};
 use crate::draft::{Approximation, Claim, Draft, Exact};
-use crate::floats::{add_up, between, exponent, from_bits, magic, mul_up, point, power, to_bits, widened};
+use crate::floats::{add_up, between, exponent, from_bits, mul_up, point, power, to_bits, widened};
 
 /// What is known of a step.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,7 @@ impl Pass<'_> {
     /// `None` if nothing can be said on a cell of this size.
     fn step(&mut self, step: Value) -> Option<Fact> {
         let (draft, arithmetic) = (self.draft, self.arithmetic);
-        let (magic, claim) = (magic(draft.precision), draft.claims.get(&step));
+        let (offset, claim) = (draft.precision.counter_offset(), draft.claims.get(&step));
         let number = match draft.routine.steps[step.index()].op {
             _ if let Some(&Claim::Chord { bits }) = claim => self.chord(bits)?,
             Op::Input(_) => self.cell.argument(),
@@ -95,15 +95,15 @@ impl Pass<'_> {
             Op::Unary(Unary::Abs, a) => self.number(a)?.abs(),
             Op::Unary(Unary::Sqrt, a) => arithmetic.sqrt(self.number(a)?)?,
             Op::Binary(Binary::Sub, a, b) => match (self.facts[a.index()], self.facts[b.index()]) {
-                (Fact::Counter(k), _) if self.is(b, magic) => Number::integer(k.range?),
-                (_, Fact::Counter(k)) if self.is(a, magic) => Number::integer(-k.range?),
-                (_, Fact::Counter(k)) if self.is(a, 2.0 * magic) => return k.negated().map(Fact::Counter),
+                (Fact::Counter(k), _) if self.is(b, offset) => Number::integer(k.range?),
+                (_, Fact::Counter(k)) if self.is(a, offset) => Number::integer(-k.range?),
+                (_, Fact::Counter(k)) if self.is(a, 2.0 * offset) => return k.negated().map(Fact::Counter),
                 _ => arithmetic.add(self.number(a)?, self.number(b)?.negated(), None)?,
             },
             Op::Binary(operation, a, b) => {
                 return self.binary(step, operation, self.number(a)?, self.number(b)?);
             }
-            Op::MulAdd(a, b, c) if self.is(c, magic) => return self.nearest(step, a, b).map(Fact::Counter),
+            Op::MulAdd(a, b, c) if self.is(c, offset) => return self.nearest(step, a, b).map(Fact::Counter),
             Op::MulAdd(a, b, c) => {
                 self.sum(arithmetic.mul(self.number(a)?, self.number(b)?)?, self.number(c)?, claim)?
             }
@@ -218,7 +218,7 @@ impl Pass<'_> {
         }
         let product = self.arithmetic.mul(self.number(a)?, self.number(b)?)?;
         let near = widened(self.arithmetic.reordered(product, 0).computed(), 0.5);
-        if near.mag() >= magic(self.draft.precision) / 4.0 {
+        if near.mag() >= self.draft.precision.counter_offset() / 4.0 {
             return None;
         }
         self.fork(near.inf().ceil() as i64, near.sup().floor() as i64).map(Counter::known)
@@ -227,7 +227,7 @@ impl Pass<'_> {
     /// The counter's quotient by `size` lands in the exponent, and its residue in the fraction.
     fn shift_add(&self, value: Number, counter: Counter, by: u32, claim: Option<&Claim>) -> Option<Number> {
         let precision = self.draft.precision;
-        // The shift must drop the bits of the magic constant.
+        // The shift must drop the bits of the counter's offset.
         if by < 13 {
             return None;
         }

@@ -30,11 +30,7 @@ pub fn run(routine: &Routine, inputs: [f64; 2], fused: bool) -> f64 {
             Op::Unary(Unary::Sqrt, a) => at(a).sqrt(),
             Op::Unary(Unary::Convert, a) => at(a),
             Op::Binary(operation, a, b) => operation.evaluate(at(a), at(b)),
-            Op::MulAdd(a, b, c) => match precision {
-                _ if !fused => precision.round(at(a) * at(b)) + at(c),
-                Precision::F32 => (at(a) as f32).mul_add(at(b) as f32, at(c) as f32).into(),
-                Precision::F64 => at(a).mul_add(at(b), at(c)),
-            },
+            Op::MulAdd(a, b, c) => precision.mul_add([a, b, c].map(at), fused),
             Op::Compare(Comparison::Less, a, b) => (at(a) < at(b)).into(),
             Op::Compare(Comparison::LessEqual, a, b) => (at(a) <= at(b)).into(),
             Op::Compare(Comparison::Equal, a, b) => (at(a) == at(b)).into(),

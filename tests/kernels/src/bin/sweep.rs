@@ -63,9 +63,7 @@ struct Record {
 
 impl Record {
     fn new(row: &'static Implementation) -> Self {
-        let ends = || row.specs.iter().flat_map(|spec| spec.domain);
-        let domain = [ends().fold(f64::MAX, f64::min), ends().fold(f64::MIN, f64::max)];
-        Self { row, domain, results: 0, ratio: 0.0, x: 0.0 }
+        Self { row, domain: row.domain(), results: 0, ratio: 0.0, x: 0.0 }
     }
 
     /// Results are looked at one by one only if they come this much closer to breaking the spec.

@@ -31,7 +31,6 @@ impl Entry {
 
     pub fn of_row(row: &Implementation) -> Self {
         let errors = row.specs.iter().flat_map(|spec| &spec.errors).map(|bound| bound.epsilon + bound.delta);
-        let ends = || row.specs.iter().flat_map(|spec| spec.domain);
         let cost = optuner_impls::cost(&row.name).unwrap_or_default();
         let shape = match row.name.split_once(&format!("_{}_", row.precision.name())) {
             Some((_, rest)) => rest.rsplit_once('_').map_or(rest, |(shape, _)| shape),
@@ -45,7 +44,7 @@ impl Entry {
                 Callee::Std(_) => Origin::Std,
                 _ => Origin::OtherLibrary,
             },
-            domain: [ends().fold(f64::MAX, f64::min), ends().fold(f64::MIN, f64::max)],
+            domain: row.domain(),
             error: errors.fold(f64::MAX, f64::min),
             nanoseconds: [cost.scalar, cost.avx2].map(|picoseconds| Some(f64::from(picoseconds) / 1e3)),
         }
